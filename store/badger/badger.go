@@ -16,13 +16,20 @@ import (
 	"github.com/waypost-hub/waypost/store"
 )
 
-const memtableSize = 32 << 20
+const (
+	memtableSize = 32 << 20
+	// A compaction builds a dozen tables at once, each in a buffer of twice its size.
+	tableSize = 4 << 20
+	// A block takes its full size in that buffer, so it must hold several of the largest values.
+	blockSize = 4 * store.LargeValue
+)
 
 type engine struct {
 	db       *badgerdb.DB
 	versions *versions
 	cache    *cache
 	space    *space
+	buffers  buffers
 	freed    atomic.Int64 // bytes deleted since space was last reclaimed
 	log      zerolog.Logger
 
@@ -51,13 +58,15 @@ func Open(dir string, log zerolog.Logger) (store.Engine, error) {
 		return nil, fmt.Errorf("open %s: %w", dir, err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	e := &engine{db: db, versions: newVersions(db), cache: newCache(), space: disk, log: log, stopUpkeep: cancel}
+	e := &engine{db: db, versions: newVersions(db), cache: newCache(), space: disk, buffers: buffersOf(db), log: log, stopUpkeep: cancel}
 	e.upkeep.Go(func() { e.keepUp(ctx) })
 	return e, nil
 }
 
 func settings(dir string, log zerolog.Logger) badgerdb.Options {
-	return badgerdb.DefaultOptions(dir).
+	defaults := badgerdb.DefaultOptions(dir)
+	defaults.TableSizeMultiplier = 1 // or tables, and so memory, would double with each level
+	return defaults.
 		WithLogger(logger{log}).
 		WithMetricsEnabled(false).
 		WithSyncWrites(true).
@@ -66,6 +75,8 @@ func settings(dir string, log zerolog.Logger) badgerdb.Options {
 		WithNumMemtables(1).
 		WithNumLevelZeroTables(1). // or deleted data could sit in level 0 for good
 		WithNumCompactors(2).
+		WithBaseTableSize(tableSize).
+		WithBlockSize(blockSize).
 		WithValueThreshold(store.LargeValue).
 		WithValueLogFileSize(64 << 20).
 		// Uncompressed tables are read straight from the page cache, which the kernel can reclaim.
@@ -104,6 +115,7 @@ func (e *engine) Commit(build func(store.Reader) store.Batch) error {
 	if err := e.space.measure(); err != nil {
 		return err
 	}
+	e.buffers.release()
 	e.freed.Add(int64(batch.Freed))
 	err = e.versions.write(func(txn *badgerdb.Txn) error { return stage(txn, batch.Changes) }, func() { e.cache.suspend(batch.Changes) })
 	if err == nil {

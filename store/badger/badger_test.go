@@ -3,8 +3,10 @@ package badger_test
 import (
 	"bytes"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -65,6 +67,29 @@ func TestEmptyLogFilesLeftByACrashAreHarmless(t *testing.T) {
 	}
 	if value, err := place.Open(t).Get("kept"); err != nil || !bytes.Equal(value, large) {
 		t.Errorf("got %d bytes, %v", len(value), err)
+	}
+}
+
+func TestSteadyWritingDoesNotPileUpMemory(t *testing.T) {
+	s := newPlace(t).Open(t)
+	// A flush or a compaction under way raises some samples. Only what is kept raises all of them.
+	const memtables, perMemtable, sampled = 7, 16_000, 3
+	value, least := make([]byte, 2100), uint64(math.MaxUint64)
+	for i := range memtables * perMemtable {
+		s.Submit(func(tx *store.Tx) error { tx.Set(store.NewKey("queue").Number(uint64(i)), value); return nil }, func(err error) {
+			if err != nil {
+				t.Error(err)
+			}
+		})
+		if i >= (memtables-sampled)*perMemtable && i%1000 == 0 {
+			var stats runtime.MemStats
+			runtime.GC()
+			runtime.ReadMemStats(&stats)
+			least = min(least, stats.HeapAlloc)
+		}
+	}
+	if least > 128<<20 {
+		t.Errorf("the live heap never fell below %d MiB", least>>20)
 	}
 }
 
