@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"time"
 
+	"github.com/waypost-hub/waypost/internal/plainjson"
 	"github.com/waypost-hub/waypost/registry"
 	"github.com/waypost-hub/waypost/store"
 )
@@ -28,7 +29,7 @@ func (h *Hub) Once(tx *store.Tx, tenant string, name store.Key, until time.Time,
 	if least := h.now().Add(rememberFor); until.Before(least) {
 		until = least
 	}
-	store.Save(tx, key, count)
+	tx.SetCold(key, plainjson.Marshal(count))
 	h.config.Agenda.Set(tx, until, timerForget, key)
 	return count, nil
 }

@@ -134,6 +134,12 @@ func (tx *Tx) Set(key Key, value []byte) {
 	tx.change(key, value)
 }
 
+// SetCold is Set for a value that will hardly be read again, and so is worth no place in a cache.
+func (tx *Tx) SetCold(key Key, value []byte) {
+	delete(tx.values, key)
+	tx.Set(key, value)
+}
+
 // Delete removes key, if it is there.
 func (tx *Tx) Delete(key Key) { tx.Free(key, len(tx.values[key])) }
 
