@@ -5,11 +5,8 @@ package main
 import (
 	"context"
 	"fmt"
-	"io/fs"
-	"path/filepath"
 	"strings"
 	"sync/atomic"
-	"syscall"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -75,18 +72,19 @@ func (l *lab) webhookRate() float64 {
 		"-body", `{"topic_code":"event","data":EVENT}`, "-authorization", "Bearer "+adminSecret).PerSecond
 }
 
-// notify publishes n events, and returns their rate, or that of their deliveries if there are feeds.
-func (w waypost) notify(n int, feeds ...string) float64 {
-	return w.measure("amqpload", fmt.Sprint("-action notify -status 202 -target topic/bench -reply topic/bench/load -timeout 5m -n ", n),
-		"-addr", w.amqp, "-secret", adminSecret, "-feeds", strings.Join(feeds, " ")).PerSecond
+// notify publishes n events, and returns their rate, or that of their deliveries if args name feeds.
+func (w waypost) notify(n int, args ...string) float64 {
+	return w.measure("amqpload", fmt.Sprint("-action notify -status 202 -target topic/bench -reply topic/bench/load -timeout 10m -n ", n),
+		append(args, "-addr", w.amqp, "-secret", adminSecret)...).PerSecond
 }
 
 func deliveriesRound(l *lab) ([]figure, error) {
 	floor, webhooks := l.measure("hookload", "-n 8000 -listen "+l.freeAddr()).PerSecond, l.webhookRate()
 	w := l.startWaypost()
+	feeds := strings.Join(w.subscribe(subscribers, overAMQP), " ")
 	return []figure{
 		{"signed webhook deliveries/s", "HTTP floor", webhooks, floor},
-		{"durable AMQP deliveries/s", "webhooks", w.notify(40_000, w.subscribe(subscribers, overAMQP)...), webhooks},
+		{"durable AMQP deliveries/s", "webhooks", w.notify(40_000, "-feeds", feeds), webhooks},
 	}, l.err
 }
 
@@ -103,43 +101,4 @@ func idleSubscriptionsRound(l *lab) ([]figure, error) {
 		return w.notify(400_000)
 	}
 	return []figure{{"publishes/s beside 100,000 idle subscriptions", "without them", rateBeside(100_000), rateBeside(0)}}, l.err
-}
-
-func backlogRound(l *lab) ([]figure, error) {
-	const backlog = 1_000_000
-	w := l.startWaypost()
-	addresses := w.subscribe(1, overAMQP)
-	peak := w.watchMemory()
-	w.notify(backlog)
-	full := l.diskUse()
-	if c := w.connect(); c != nil {
-		defer c.Close()
-		received := 0
-		l.err = c.Listen(context.Background(), addresses[0], func(client.Notification) error {
-			if received++; received == backlog {
-				return client.ErrStop
-			}
-			return nil
-		})
-	}
-	start := time.Now()
-	for l.diskUse() > full/5 && time.Since(start) < 3*time.Minute {
-		time.Sleep(time.Second)
-	}
-	return []figure{
-		{"peak memory with a backlog of 1,000,000, MB", "", peak(), 0},
-		{"disk after it drained, MB", "when full", l.diskUse(), full},
-		{"seconds until then", "", time.Since(start).Seconds(), 0},
-	}, l.err
-}
-
-// diskUse returns the MB that the data takes up, which for its sparse files is not their size.
-func (l *lab) diskUse() (megabytes float64) {
-	_ = filepath.Walk(l.path("data"), func(_ string, info fs.FileInfo, err error) error {
-		if err == nil { // files come and go
-			megabytes += float64(info.Sys().(*syscall.Stat_t).Blocks) * 512 / 1e6
-		}
-		return nil
-	})
-	return megabytes
 }

@@ -28,7 +28,8 @@ type figure struct {
 
 var benchmarks = []benchmark{
 	{"registry", registryRound}, {"million", millionRound}, {"connections", connectionsRound},
-	{"deliveries", deliveriesRound}, {"idle-subscriptions", idleSubscriptionsRound}, {"backlog", backlogRound},
+	{"deliveries", deliveriesRound}, {"idle-subscriptions", idleSubscriptionsRound},
+	{"backlog", backlogRound}, {"heavy-backlog", heavyBacklogRound},
 }
 
 func main() {
@@ -53,7 +54,7 @@ func run(rounds int, names []string) error {
 	defer os.RemoveAll(l.dir)
 	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	defer w.Flush()
-	fmt.Fprintln(w, "WORK\tWAYPOST\tBASELINE\t\tRATIO")
+	fmt.Fprintln(w, "WORK\tWAYPOST\tRANGE\tBASELINE\t\tRATIO")
 	for _, b := range benchmarks {
 		if len(names) > 0 && !slices.Contains(names, b.name) {
 			continue
@@ -75,20 +76,20 @@ func run(rounds int, names []string) error {
 
 func report(w *tabwriter.Writer, rounds [][]figure) {
 	for i, f := range rounds[0] {
-		median := func(of func(figure) float64) float64 {
-			var values []float64
+		sorted := func(of func(figure) float64) (values []float64) {
 			for _, round := range rounds {
 				values = append(values, of(round[i]))
 			}
 			slices.Sort(values)
-			return values[len(values)/2]
+			return values
 		}
-		fmt.Fprintf(w, "%s\t%.0f\t", f.what, median(func(f figure) float64 { return f.ours }))
+		ours, median := sorted(func(f figure) float64 { return f.ours }), len(rounds)/2
+		fmt.Fprintf(w, "%s\t%.0f\t%.0f to %.0f\t", f.what, ours[median], ours[0], ours[len(ours)-1])
 		if f.against == "" {
 			fmt.Fprintln(w, "\t\t")
 			continue
 		}
-		fmt.Fprintf(w, "%.0f\t%s\t%.2f\n", median(func(f figure) float64 { return f.baseline }), f.against,
-			median(func(f figure) float64 { return f.ours / f.baseline }))
+		fmt.Fprintf(w, "%.0f\t%s\t%.2f\n", sorted(func(f figure) float64 { return f.baseline })[median], f.against,
+			sorted(func(f figure) float64 { return f.ours / f.baseline })[median])
 	}
 }

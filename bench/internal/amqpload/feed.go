@@ -4,14 +4,14 @@ import (
 	"bytes"
 	"fmt"
 	"strconv"
-	"strings"
 )
 
-// padding makes an event as large as those of hookload.
-var padding = strings.Repeat("x", 200)
-
 func (c *client) event(n int) string {
-	return `{"topic_code":"event","data":{"seq":` + strconv.Itoa(n*c.conns+c.index) + `,"pad":"` + padding + `"}}`
+	seq, id := strconv.Itoa(n*c.conns+c.index), ""
+	if c.ids {
+		id = `"id":"event-` + seq + `",`
+	}
+	return `{` + id + `"topic_code":"event","data":{"seq":` + seq + `,"pad":"` + c.padding + `"}}`
 }
 
 // listen accepts the notifications of a subscription until it has every event.
