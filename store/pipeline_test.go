@@ -8,6 +8,7 @@ import (
 
 	"github.com/waypost-hub/waypost/store"
 	"github.com/waypost-hub/waypost/store/badger"
+	"github.com/waypost-hub/waypost/store/internal/storetest"
 )
 
 // A gatedEngine holds each commit until it is told how that ends.
@@ -34,17 +35,12 @@ func TestAWriteRunsDuringTheSyncBeforeIt(t *testing.T) {
 		"and runs again if that sync fails": {errors.New("no disk"), "b"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			inner, err := badger.Open(t.TempDir(), zerolog.Nop())
-			if err != nil {
-				t.Fatal(err)
-			}
-			engine := &gatedEngine{inner, make(chan struct{}, 3), make(chan error, 3)}
+			engine := &gatedEngine{entered: make(chan struct{}, 3), verdict: make(chan error, 3)}
 			engine.verdict <- nil // for the format
-			s, err := store.Open(engine)
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer s.Close()
+			s := storetest.Place(func() (_ store.Engine, err error) {
+				engine.Engine, err = badger.Open(t.TempDir(), zerolog.Nop())
+				return engine, err
+			}).Open(t)
 			<-engine.entered
 
 			seen, outcomes := make(chan string, 3), make(chan error, 2)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/waypost-hub/waypost/store"
 	"github.com/waypost-hub/waypost/store/badger"
+	"github.com/waypost-hub/waypost/store/internal/storetest"
 )
 
 // A notingEngine keeps its latest batch.
@@ -24,18 +25,13 @@ func (e *notingEngine) Commit(build func(store.Reader) store.Batch) error {
 }
 
 func TestOnlyWhatWasReadAndIsNotColdIsOfferedToTheCache(t *testing.T) {
-	inner, err := badger.Open(t.TempDir(), zerolog.Nop())
-	if err != nil {
-		t.Fatal(err)
-	}
-	engine := &notingEngine{Engine: inner}
-	s, err := store.Open(engine)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer s.Close()
+	engine := &notingEngine{}
+	s := storetest.Place(func() (_ store.Engine, err error) {
+		engine.Engine, err = badger.Open(t.TempDir(), zerolog.Nop())
+		return engine, err
+	}).Open(t)
 
-	err = s.Update(func(tx *store.Tx) error {
+	err := s.Update(func(tx *store.Tx) error {
 		for _, key := range []store.Key{"cold", "read"} {
 			if _, err := tx.Get(key); err != nil {
 				return err
